@@ -141,15 +141,21 @@ def nearest_rotation(matrices: Floats) -> Floats:
 
 def quaternions(rotations: Floats) -> Floats:
     """Return `rotations` (..., 3, 3) as unit quaternions (..., 4) in the order w, x, y, z."""
-    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = np.moveaxis(rotations, (-2, -1), (0, 1))
     # Each row is the quaternion times four times one of its parts; the largest is the best conditioned.
-    rows = np.array(
-        [
-            [1 + xx + yy + zz, zy - yz, xz - zx, yx - xy],
-            [zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx],
-            [xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy],
-            [yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz],
-        ]
-    )
-    best = np.einsum("ii...->i...", rows).argmax(axis=0)
-    return unit(np.moveaxis(np.take_along_axis(rows, best[None, None], axis=0)[0], 0, -1))
+    rows = (rotations.reshape(-1, 9) @ _QUATERNION_TERMS).reshape(-1, 4, 4) + _ONES
+    best = rows[np.arange(len(rows)), rows.diagonal(axis1=1, axis2=2).argmax(axis=1)]
+    return (best / np.sqrt((best * best).sum(axis=1))[:, None]).reshape(*rotations.shape[:-2], 4)
+
+
+def _quaternion_terms() -> Floats:
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = np.eye(9).reshape(3, 3, 9)
+    rows = [
+        [xx + yy + zz, zy - yz, xz - zx, yx - xy],
+        [zy - yz, xx - yy - zz, xy + yx, xz + zx],
+        [xz - zx, xy + yx, yy - xx - zz, yz + zy],
+        [yx - xy, xz + zx, yz + zy, zz - xx - yy],
+    ]
+    return np.reshape(rows, (16, 9)).T
+
+
+_QUATERNION_TERMS, _ONES = _quaternion_terms(), np.eye(4)

@@ -96,13 +96,13 @@ class Retargeter:
         figure, goals, smoothing = self.figure, self._goals, self.settings.smoothing
         if self._kind == "coordinates":
             values = self._smoother(time, self._given[:, None].copy(), 1.0 - self._is_angle, smoothing)[:, 0]
+            moves = figure.linkage.moves(values)
         elif goals:
             # The goals are smoothed and not the angles, which leap where a shoulder passes through gimbal lock.
             targets = self._smoother(time, goals.targets, goals.neutral[:, 3], smoothing)
-            values = self.solver.solve(replace(goals, targets=targets))
+            values, moves = self.solver.solve(replace(goals, targets=targets)), self.solver.moves
         else:
             return
-        moves = figure.linkage.moves(values)
         if self.settings.floor and self._kind in ("pose", "joints", "imu") and figure.shifts.any():
             shift = self._floor_shift(moves)
             values = values + figure.shifts @ shift

@@ -12,6 +12,7 @@ from .figure import Figure
 DAMPING = 1e-3  # against a goal of weight one; it steadies directions that no goal sees
 LARGEST_STEP = 0.5  # rad in one iteration
 SETTLED = 4e-3  # rad; the iteration after a step this small would change far less again
+FOLLOWING = 0.03  # the same from one frame to the next, where the next frame mends what is left
 WARM_ITERATIONS, COLD_ITERATIONS = 6, 25
 STUCK = 0.3  # weighted distance from a goal at which other starting poses are tried
 LONGEST_WAIT = 128  # solves between two such tries, while they do not help
@@ -41,6 +42,12 @@ class Solver:
         self._wait, self._waited, self._tries = 1, 0, 0
         self.values = figure.seeds[0].copy()
         self._is_cold = True
+        self._posed = self.values.tobytes(), figure.linkage.nodes(self.values)
+
+    @property
+    def moves(self) -> Floats:
+        """The bodies' moves (bodies, 4, 4) for `values`."""
+        return self._nodes(self.values)[self._figure.linkage.body_nodes]
 
     def start_anew(self) -> None:
         """Search widely next time, because the last pose may be far off."""
@@ -56,7 +63,7 @@ class Solver:
         )
         if self._is_cold:
             self.values, self._wait, self._is_cold = self._facing(goals), 1, False
-        self.values, worst = self._descend(goals, self.values, WARM_ITERATIONS)
+        self.values, worst = self._descend(goals, self.values, WARM_ITERATIONS, FOLLOWING)
         self._waited += 1
         if worst < STUCK:
             self._wait = 1
@@ -95,6 +102,12 @@ class Solver:
         self.values = self._descend(goals, mixed, WARM_ITERATIONS)[0]
         return bool(self._costs(goals, self.values).sum() < BETTER * old.sum())
 
+    def _nodes(self, values: Floats) -> Floats:
+        """The last answer is kept, because each frame starts where the one before ended."""
+        if values.tobytes() != self._posed[0]:
+            self._posed = values.tobytes(), self._figure.linkage.nodes(values)
+        return self._posed[1]
+
     def _places(self, goals: Goals, nodes: Floats) -> Floats:
         return (nodes[self._figure.linkage.body_nodes[goals.bodies], :3] @ goals.neutral[..., None])[..., 0]
 
@@ -102,14 +115,14 @@ class Solver:
         misses = goals.targets - self._places(goals, self._figure.linkage.nodes(values))
         return (misses**2).sum(axis=1) * goals.weights**2
 
-    def _descend(self, goals: Goals, start: Floats, iterations: int) -> tuple[Floats, float]:
+    def _descend(self, goals: Goals, start: Floats, iterations: int, settled: float = SETTLED) -> tuple[Floats, float]:
         """Return the coordinates, and the largest weighted miss before the last step."""
         linkage, free, values = self._figure.linkage, self._free, start.copy()
         (low, high), rest = self._figure.limits[:, free], self._figure.seeds[0, free]
         carried = (linkage.carries[goals.bodies] * goals.weights[:, None])[:, None]
         pull, diagonal = goals.rest_pull * self._is_joint, np.diag(DAMPING + goals.rest_pull * self._is_joint)
         for _ in range(iterations):
-            nodes, now = linkage.nodes(values), values[free]
+            nodes, now = self._nodes(values), values[free]
             places, (spins, slides) = self._places(goals, nodes), linkage.twists(nodes)
             misses = (goals.targets - places) * goals.weights[:, None]
             by_link = (goals.neutral[:, 3, None, None] * slides.T - cross_matrices(places) @ spins.T) * carried
@@ -118,7 +131,7 @@ class Solver:
             step = _bounded_step(jacobian.T @ jacobian + diagonal, downhill, low - now, high - now)
             largest = np.abs(step * self._is_angle).max()
             values[free] = now + step * min(1, LARGEST_STEP / (largest + 1e-12))
-            if largest < SETTLED:
+            if largest < settled:
                 break
         return values, float(np.sqrt((misses**2).sum(axis=1).max()))
 
