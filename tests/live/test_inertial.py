@@ -6,6 +6,7 @@ import opensim
 import pytest
 from bash_human.bash_addon.formats.imu import read_orientations
 from bash_human.bash_addon.formats.table import read_table
+from bash_human.bash_addon.live import gait
 from bash_human.bash_addon.live.loading import read_figure
 from bash_human.bash_addon.live.playback import readings_of, samples_of
 from bash_human.bash_addon.live.reading import Reading
@@ -106,8 +107,8 @@ def test_one_thigh_and_the_other_shank_give_both_knees(walk, degrees, thigh, sha
     few = streamed(figure, [replace(reading, imu={name: reading.imu[name] for name in kept}) for reading in readings])
     shares = np.abs(degrees(few, *KNEES) - degrees(samples, *KNEES)) / np.ptp(degrees(samples, *KNEES), axis=0)
     walking = shares[[sample.time > WALKING for sample in samples]]
-    print(f"whole {shares.mean(axis=0).round(3)}, walking {walking.mean(axis=0).round(3)}")
-    assert shares.mean() < 0.1 and walking.mean() < 0.125
+    print(f"whole {shares.mean(axis=0).round(4)}, walking {walking.mean(axis=0).round(4)}")
+    assert shares.mean(axis=0).max() < 0.1 and walking.mean() < 0.1
     assert set(few[-1].inferred) == {f"thigh_{shank}", f"shank_{thigh}"}
 
 
@@ -118,6 +119,17 @@ def test_five_sensors_follow_a_run(figure, data, degrees):
     shares = np.abs(degrees(few, *KNEES) - wanted).mean(axis=0) / np.ptp(wanted, axis=0)
     print(shares)
     assert shares.max() < 0.1
+
+
+@pytest.mark.parametrize("legs", [("thigh_r", "shank_l"), ("thigh_l", "shank_l"), ("shank_r",)])
+def test_the_opposite_phase_is_found_while_the_pace_doubles(legs):
+    times = np.arange(0, 6, 0.02)
+    phases = times / 2 + times**2 / 24
+    swings = gait._usual_swings(phases)[:, [gait.LEGS.index(name) for name in legs]]
+    reader = gait.Gait(legs)
+    delays = np.array([reader.step(time, row).delay for time, row in zip(times, swings.tolist(), strict=True)])
+    late = times > 2
+    assert np.abs(phases - np.interp(times - delays, times, phases) - 0.5)[late].mean() < 0.05
 
 
 @pytest.mark.parametrize("posture", ["standing", "t_pose"])
