@@ -50,7 +50,7 @@ class Gait:
         self._past = np.zeros((0, 2 + len(legs)))  # time, phase in strides, swings
         self._strides = deque([USUAL_STRIDE] * (STRIDE_MEMORY // 4), maxlen=STRIDE_MEMORY)
         self._reviewed = -np.inf
-        self._wanted = np.zeros(2)  # half a stride, and unevenness
+        self._wanted: Floats = np.zeros(2)  # half a stride, and unevenness
         self._rhythm: Floats = np.zeros(2)  # the same, as far as it has taken effect
 
     def step(self, time: float, swings: list[float]) -> Step:
