@@ -1,6 +1,6 @@
 """From a packet's sending to the evaluated, painted mesh: Rokoko poses and 90 activations, over loopback.
 
-python benchmarks/live_delay.py [--rate 120] [--seconds 20]
+python benchmarks/live_delay.py [--rate 120] [--seconds 20] [--soft-tissue 1]
 """
 
 import argparse
@@ -52,12 +52,14 @@ def baked_frame(frames: int) -> tuple[float, float]:
     return tuple(np.median(costs, axis=0))
 
 
-def measure(rate: float, seconds: float) -> None:
+def measure(rate: float, seconds: float, soft_tissue: float) -> None:
     from bash_human.scene import files, live, people
 
     session = sample_session()
     build = job.run("pipeline.build", session, subject=session.model)
     rig = people.add_person(files.start_empty(session.fps), build)
+    rig["soft_tissue"] = soft_tissue
+    rig.update_tag()
     baked = baked_frame(build.clip.frame_count)
     running = live.start(rig, Settings("rokoko", 0, sensor_port=0))
     stream = running.stream
@@ -111,4 +113,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rate", type=float, default=120)
     parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--soft-tissue", type=float, default=1.0, help="0 leaves out the shape keys, also when baked")
     measure(**vars(parser.parse_args()))
