@@ -14,6 +14,8 @@ from .solver import Goals, Solver
 WEIGHT = 4.0  # for each metre, which makes a marker count about as much as a direction
 UNSURE = 0.4  # of that weight, for a marker whose name may mean another landmark too
 LEAST_MARKERS = 3
+MORE_MARKERS = 1.2  # times those that the scale was found from, for it to be found again
+ASTRAY = 0.1  # m from its place in the last pose, beyond which a marker counts less and less
 SCALES = (0.4, 2.5)  # of the model against the person
 HELD_PULL = 0.3  # towards straight legs while a person holds a calibration's posture
 FURTHEST = 2.0  # radii of a segment; a marker further from all of them is not on the person
@@ -39,42 +41,44 @@ class MarkerGoals:
 
     def __init__(self, figure: Figure) -> None:
         self._figure, self._points = figure, _with_sacrum(figure.markers)
-        self._scale: float | None = None
+        self.scale, self._rescale_at = 1.0, 0.0  # a person who walks in is seen marker by marker
 
     def unmatched(self, names: list[str]) -> list[str]:
         matched = _matches(self._points.names, tuple(names))
         return [name for name in names if name not in matched]
 
-    def of_markers(self, markers: dict[str, Floats]) -> Goals | None:
+    def of_markers(self, markers: dict[str, Floats], last_moves: Floats) -> Goals | None:
         """Return the goals, or None if too few of the markers are known."""
-        matched, points = _matches(self._points.names, tuple(markers)), self._points
-        if len(matched) < LEAST_MARKERS:
+        if (goals := _unscaled(self._points, markers)) is None:
             return None
-        targets, weights = np.full((len(points.names), 3), np.nan), np.zeros(len(points.names))
-        for name, (row, weight) in matched.items():
-            targets[row], weights[row] = markers[name], weight
-        goals = Goals(points.bodies, np.pad(points.neutral, ((0, 0), (0, 1)), constant_values=1), weights, targets)
-        self._scale = self._scale or self._best_scale(goals)
-        return replace(goals, targets=self._scaled(targets, goals, self._scale))
+        if (count := np.count_nonzero(goals.weights)) >= self._rescale_at:
+            self.scale, self._rescale_at = self._best_scale(goals), MORE_MARKERS * count
+            return replace(goals, targets=self._scaled(goals.targets, goals, self.scale))
+        return self._doubting(replace(goals, targets=self._scaled(goals.targets, goals, self.scale)), last_moves)
 
     def calibrate(self, markers: dict[str, Floats]) -> bool:
         """Scale anew to a person who stands, and fix all markers to the model where they are now, known or not."""
-        kept = self._points, self._scale
-        self._points, self._scale = _with_sacrum(self._figure.markers), 1.0
-        if (goals := self.of_markers(markers)) is None:
-            self._points, self._scale = kept
+        points = _with_sacrum(self._figure.markers)
+        if (goals := _unscaled(points, markers)) is None:
             return False
+        self._points, self._rescale_at = points, np.inf
         on_legs = np.isin(range(len(self._figure.skeleton.coordinates)), _leg_coordinates(self._figure))
         goals = replace(goals, rest_pull=np.where(on_legs, HELD_PULL, goals.rest_pull)[self._figure.free])
-        self._scale = self._best_scale(goals)
-        solved = Solver(self._figure).solve(replace(goals, targets=self._scaled(goals.targets, goals, self._scale)))
+        self.scale = self._best_scale(goals)
+        solved = Solver(self._figure).solve(replace(goals, targets=self._scaled(goals.targets, goals, self.scale)))
         moves, matched = self._figure.linkage.moves(solved), _matches(self._points.names, tuple(markers))
-        places = self._scaled(np.array(list(markers.values())), goals, self._scale)
+        places = self._scaled(np.array(list(markers.values())), goals, self.scale)
         bodies = np.array(_nearest_bodies(self._figure, moves, places))
         bodies[[name in matched for name in markers]] = [goals.bodies[matched[n][0]] for n in markers if n in matched]
         names, near = tuple(name for name, body in zip(markers, bodies, strict=True) if body), bodies > 0
         self._points = Points(names, bodies[near], transformed(np.linalg.inv(moves[bodies[near]]), places[near]))
         return True
+
+    def _doubting(self, goals: Goals, moves: Floats) -> Goals:
+        """Weigh the markers by Cauchy's loss, so that one with a wrong label does not drag its limb along."""
+        misses = np.linalg.norm(goals.targets - self._points.moved(moves), axis=1)
+        astray = max(ASTRAY, 2 * np.median(misses[goals.weights > 0]))  # after a pause all are far off
+        return replace(goals, weights=goals.weights / np.hypot(1, np.nan_to_num(misses) / astray))
 
     def _scaled(self, places: Floats, goals: Goals, scale: float) -> Floats:
         """Scale about the floor under the pelvis, so that floor and travel stay true."""
@@ -96,6 +100,16 @@ class MarkerGoals:
         model, person = (np.linalg.norm(p[:, None] - p, axis=2)[rigid].sum() for p in (goals.neutral, goals.targets))
         guess = np.clip(model / person if model and person else 1, *SCALES)
         return float(minimize_scalar(misfit, bounds=(0.8 * guess, 1.25 * guess), options={"xatol": 0.003}).x)
+
+
+def _unscaled(points: Points, markers: dict[str, Floats]) -> Goals | None:
+    matched = _matches(points.names, tuple(markers))
+    if len(matched) < LEAST_MARKERS:
+        return None
+    targets, weights = np.full((len(points.names), 3), np.nan), np.zeros(len(points.names))
+    for name, (row, weight) in matched.items():
+        targets[row], weights[row] = markers[name], weight
+    return Goals(points.bodies, np.pad(points.neutral, ((0, 0), (0, 1)), constant_values=1), weights, targets)
 
 
 def _leg_coordinates(figure: Figure) -> list[int]:

@@ -138,7 +138,11 @@ class Retargeter:
 
     def _from_markers(self, reading: Reading, time: float) -> Goals | None:
         unmatched = self._marker_goals.unmatched(list(reading.markers))
-        goals = self._marker_goals.of_markers(reading.markers)
+        scale = self._marker_goals.scale
+        goals = self._marker_goals.of_markers(reading.markers, self.solver.moves)
+        if self._marker_goals.scale != scale:
+            self._smoother = OneEuro()
+            self.solver.start_anew()
         advice = "Calibrate to fix them to the nearest segments." if goals else "Too few are left to pose it."
         self._note_unknown("markers", unmatched, f" {advice}")
         return goals

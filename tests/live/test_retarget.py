@@ -117,6 +117,36 @@ def test_markers_of_a_smaller_person_with_gaps_give_the_angles(figure, squat, de
     assert rms(degrees(samples, *FLEXIONS) - degrees(squat[::3], *FLEXIONS)).max() < 1.5
 
 
+def test_a_person_who_walks_into_view_is_scaled_by_all_markers_and_not_by_the_first(figure, squat, degrees):
+    standing = squat[0].virtual_markers
+    first = {name: 0.75 * standing[name] for name in ("RFHD", "LFHD", "RBHD")}  # a small head
+    entering = [Reading(markers=first), *(Reading(markers=sample.virtual_markers) for sample in squat[::3])]
+    assert rms(degrees(streamed(figure, entering)[1:], *FLEXIONS) - degrees(squat[::3], *FLEXIONS)).max() < 1.5
+
+
+@pytest.mark.parametrize("swapped", [("RHEE", "LASI"), ("RLKN", "LLMAL"), ("C7", "RMT1")])
+def test_swapped_labels_do_not_drag_the_limbs(figure, squat, degrees, swapped):
+    right = squat[0].virtual_markers
+    wrong = right | {name: right[other] for name, other in (swapped, swapped[::-1])}
+    samples = streamed(figure, [Reading(markers=right), *[Reading(markers=wrong)] * 90])
+    assert np.abs(degrees(samples, *FLEXIONS) - degrees(squat[:1], *FLEXIONS)).max() < 8
+
+
+def test_a_limb_that_was_hidden_is_found_again_elsewhere(figure, squat, degrees):
+    arm = ("RUPA", "RLEL", "RMEL", "RWRA", "RWRB", "RFIN")
+    deep = squat[90].virtual_markers
+    hidden = {name: place for name, place in deep.items() if name not in arm}
+    seen = [squat[0].virtual_markers, *[hidden] * 30, *[deep] * 4]
+    last = streamed(figure, [Reading(markers=markers) for markers in seen])[-1]
+    assert np.linalg.norm(squat[0].joints["wrist_r"] - squat[90].joints["wrist_r"]) > 0.3
+    assert last.joints["wrist_r"] == pytest.approx(squat[90].joints["wrist_r"], abs=0.01)
+
+
+def test_a_standing_person_with_davis_markers_has_straight_knees(figure, data, degrees):
+    standing = readings_of(figure, Replay(data / "c3d" / "FP_Type1.c3d"))[:50]
+    assert np.abs(degrees(streamed(figure, standing), "knee_angle_r", "knee_angle_l")).max() < 8
+
+
 def test_another_laboratorys_markers_are_matched_by_landmark_and_fixed_by_a_calibration(figure, data, degrees):
     folder, retargeter = data / "run-hamner", Retargeter(figure, Settings(smoothing=0))
     standing = readings_of(figure, Replay(folder / "subject02_static.trc"))[0]
