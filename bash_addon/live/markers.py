@@ -53,8 +53,8 @@ class MarkerGoals:
             return None
         if (count := np.count_nonzero(goals.weights)) >= self._rescale_at:
             self.scale, self._rescale_at = self._best_scale(goals), MORE_MARKERS * count
-            return replace(goals, targets=self._scaled(goals.targets, goals, self.scale))
-        return self._doubting(replace(goals, targets=self._scaled(goals.targets, goals, self.scale)), last_moves)
+            return self._at_scale(goals, self.scale)  # the last pose was at another scale, so it judges no marker
+        return self._doubting(self._at_scale(goals, self.scale), last_moves)
 
     def calibrate(self, markers: dict[str, Floats]) -> bool:
         """Scale anew to a person who stands, and fix all markers to the model where they are now, known or not."""
@@ -65,7 +65,7 @@ class MarkerGoals:
         on_legs = np.isin(range(len(self._figure.skeleton.coordinates)), _leg_coordinates(self._figure))
         goals = replace(goals, rest_pull=np.where(on_legs, HELD_PULL, goals.rest_pull)[self._figure.free])
         self.scale = self._best_scale(goals)
-        solved = Solver(self._figure).solve(replace(goals, targets=self._scaled(goals.targets, goals, self.scale)))
+        solved = Solver(self._figure).solve(self._at_scale(goals, self.scale))
         moves, matched = self._figure.linkage.moves(solved), _matches(self._points.names, tuple(markers))
         places = self._scaled(np.array(list(markers.values())), goals, self.scale)
         bodies = np.array(_nearest_bodies(self._figure, moves, places))
@@ -76,9 +76,15 @@ class MarkerGoals:
 
     def _doubting(self, goals: Goals, moves: Floats) -> Goals:
         """Weigh the markers by Cauchy's loss, so that one with a wrong label does not drag its limb along."""
-        misses = np.linalg.norm(goals.targets - self._points.moved(moves), axis=1)
-        astray = max(ASTRAY, 2 * np.median(misses[goals.weights > 0]))  # after a pause all are far off
+        misses = self._misses(goals, moves)
+        astray = max(ASTRAY, 2 * float(np.median(misses[goals.weights > 0])))  # after a pause all are far off
         return replace(goals, weights=goals.weights / np.hypot(1, np.nan_to_num(misses) / astray))
+
+    def _misses(self, goals: Goals, moves: Floats) -> Floats:
+        return np.linalg.norm(goals.targets - self._points.moved(moves), axis=1)
+
+    def _at_scale(self, goals: Goals, scale: float) -> Goals:
+        return replace(goals, targets=self._scaled(goals.targets, goals, scale))
 
     def _scaled(self, places: Floats, goals: Goals, scale: float) -> Floats:
         """Scale about the floor under the pelvis, so that floor and travel stay true."""
@@ -91,9 +97,9 @@ class MarkerGoals:
         from scipy.optimize import minimize_scalar
 
         def misfit(scale: float) -> float:
-            targets = self._scaled(goals.targets, goals, scale)
-            moves = self._figure.linkage.moves(Solver(self._figure).solve(replace(goals, targets=targets)))
-            return float(np.nansum(goals.weights * np.linalg.norm(self._points.moved(moves) - targets, axis=1))) / scale
+            scaled = self._at_scale(goals, scale)
+            moves = self._figure.linkage.moves(Solver(self._figure).solve(scaled))
+            return float(np.nansum(goals.weights * self._misses(scaled, moves))) / scale
 
         # Distances on one body do not depend on the pose, and narrow the search.
         rigid = (goals.bodies[:, None] == goals.bodies) & (np.outer(goals.weights, goals.weights) > 0)
